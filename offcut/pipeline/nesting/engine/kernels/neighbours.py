@@ -47,6 +47,12 @@ def members(board: Board, sets: tuple[int, int, int, int, int], word: int) -> in
 
 
 @inlined
+def others(board: Board, sets: tuple[int, int, int, int, int], word: int, number: int) -> int:
+    """As `members`, without the piece `number`."""
+    return members(board, sets, word) & ~(bit_of(number) if number >> 6 == word else 0)
+
+
+@inlined
 def boxes_overlap(piece: Record, form: Record, x: float, y: float, tolerance: float) -> bool:
     along_x = min(piece.right - (x + form.left), x + form.right - piece.left)
     along_y = min(piece.top - (y + form.bottom), y + form.top - piece.bottom)
@@ -122,3 +128,8 @@ def room(board: Board, form: Record, sheet_number: int) -> Limits:
 @inlined
 def fits(limits: Limits, tolerance: float) -> bool:
     return min(limits[1] - limits[0], limits[3] - limits[2]) >= -tolerance
+
+
+@inlined
+def clamp(limits: Limits, x: float, y: float) -> tuple[float, float]:
+    return max(min(x, limits[1]), limits[0]), max(min(y, limits[3]), limits[2])

@@ -129,7 +129,7 @@ def _probe(tables: Tables, key: int) -> int:
     """The slot that holds `key`, or the empty one where it belongs."""
     mask = len(tables.slots) - 1
     slot = ((key * 0x2545F4914F6CDD1D) >> 36) & mask
-    while tables.slots[slot].key != key and tables.slots[slot].key != 0:
+    while tables.slots[np.uint64(slot)].key != key and tables.slots[np.uint64(slot)].key != 0:
         slot = (slot + 1) & mask
     return slot
 
@@ -188,24 +188,26 @@ def _exits(tables: Tables, position: float, along: float) -> tuple[float, float,
 
 
 @inlined
-def _frame(tables: Tables, fixed: int, moving: int) -> tuple[int, int]:
-    """The pair's slot, and the quarter turns that lead from its tables' axes to the board's."""
+def _frame(tables: Tables, fixed: int, moving: int) -> tuple[float, float, int]:
+    """The zeros of the pair's tables, and the quarter turns that lead from their axes to the board's."""
     swapped = fixed > moving
     first, second = min(fixed, moving), max(fixed, moving)
     quarters = first & 3
     first, second = first - quarters, (second & ~3) | ((second - quarters) & 3)
     key = ((first + 1) << 24) | second
     slot = _probe(tables, key)
-    if tables.slots[slot].key == 0:
+    if tables.slots[np.uint64(slot)].key == 0:
         slot = _build_pair(tables, key, first, second)
-    return slot, (quarters + 2 * swapped) & 3
+    found = tables.slots[np.uint64(slot)]
+    return found.row_zero, found.column_zero, (quarters + 2 * swapped) & 3
 
 
 @inlined
 def _turn(x: float, y: float, quarters: int) -> tuple[float, float]:
-    sign = 1 - (quarters & 2)
-    odd = quarters & 1
-    return sign * (-y if odd else x), sign * (x if odd else y)
+    """In arithmetic alone: the processor would guess a branch here wrong every other time."""
+    sign, odd = 1 - (quarters & 2), quarters & 1
+    cosine, sine = sign * (1 - odd), sign * odd
+    return cosine * x - sine * y, sine * x + cosine * y
 
 
 @inlined
@@ -216,13 +218,13 @@ def penetration(
 
     Returns the depth, or 0; then a unit normal of the nearest side and the distance to it.
     """
-    slot, quarters = _frame(tables, fixed, moving)
+    row_zero, column_zero, quarters = _frame(tables, fixed, moving)
     x, y = _turn(x, y, -quarters & 3)
     scale = tables.cache[0].bands_per_mm
-    left, right, row_slope = _exits(tables, tables.slots[slot].row_zero + y * scale, x)
+    left, right, row_slope = _exits(tables, row_zero + y * scale, x)
     if left == 0:
         return 0.0, 0.0, 0.0, 0.0
-    up, down, column_slope = _exits(tables, tables.slots[slot].column_zero + x * scale, -y)
+    up, down, column_slope = _exits(tables, column_zero + x * scale, -y)
     if up == 0:
         return 0.0, 0.0, 0.0, 0.0
     along_x, along_y = min(left, right), min(up, down)
@@ -240,11 +242,11 @@ def penetration(
 @inlined
 def exit_distance(tables: Tables, fixed: int, moving: int, x: float, y: float, heading: int) -> float:
     """How far `moving` must go to clear `fixed`, heading right (0) or up (1); 0 if it is clear."""
-    slot, quarters = _frame(tables, fixed, moving)
+    row_zero, column_zero, quarters = _frame(tables, fixed, moving)
     x, y = _turn(x, y, -quarters & 3)
     scale = tables.cache[0].bands_per_mm
-    left, right, _ = _exits(tables, tables.slots[slot].row_zero + y * scale, x)
+    left, right, _ = _exits(tables, row_zero + y * scale, x)
     if left == 0:
         return 0.0
-    up, down, _ = _exits(tables, tables.slots[slot].column_zero + x * scale, -y)
+    up, down, _ = _exits(tables, column_zero + x * scale, -y)
     return (right, up, left, down)[(heading - quarters) & 3] if up > 0 else 0.0

@@ -19,6 +19,8 @@ from offcut.pipeline.geometry.bits import Bits
 
 Records: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any
+Place: TypeAlias = tuple[int, int, float, float]
+"""Form, sheet, x and y."""
 
 OBSTACLE = -1
 """The kind of a piece that never moves."""
@@ -26,6 +28,9 @@ SOLID = -(2**30)
 """The quality of a piece that no part may cover."""
 FLAWLESS = 2**30
 """The least quality of a part that may cover no zone."""
+
+NO_FORM = -1
+"""The form of a sample that is empty."""
 
 NO_TURNS, COARSE_TURNS, FINE_TURNS = range(3)
 """The steps by which an overlapping piece may turn where it stands."""
@@ -95,6 +100,7 @@ STATE = _record(
     ("slants", "?"),  # samples are drawn from slanted orientations too
     ("walls", "i8"),
     ("queued", "i8"),
+    ("jumps", "i8"),
     ("base_weight", "f8"),
     ("top_weight", "f8"),
     ("best_loss", "f8"),
@@ -146,6 +152,10 @@ class Board(NamedTuple):
     """The penalty weight of each pair of pieces."""
     walls: Records
     samples: Records
+    good_places: Records
+    """For each kind, the best samples of late. Their losses are in base weights."""
+    vacated: Records
+    """A ring of the places that pieces have last jumped from."""
     usual_losses: Reals
     """For each kind, a running mean of the loss at the sampled places that it has moved to."""
 

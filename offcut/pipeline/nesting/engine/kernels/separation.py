@@ -8,7 +8,7 @@ weight, a round raises the base weight, below which no pair counts.
 import math
 
 from offcut.pipeline.geometry.bits import take_lowest, words_for
-from offcut.pipeline.nesting.engine.kernels.descent import move
+from offcut.pipeline.nesting.engine.kernels.moving import move
 from offcut.pipeline.nesting.engine.kernels.neighbours import (
     boxes_overlap,
     fits,

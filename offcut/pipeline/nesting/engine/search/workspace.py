@@ -8,10 +8,11 @@ import numpy as np
 from offcut.model.geometry import Box
 from offcut.pipeline.geometry.bits import WORD
 from offcut.pipeline.nesting.engine.kernels import records
-from offcut.pipeline.nesting.engine.kernels.descent import MOST_WALLS, SAMPLES
+from offcut.pipeline.nesting.engine.kernels.descent import MOST_WALLS
 from offcut.pipeline.nesting.engine.kernels.greedy import RIGHT, place_copies, slide
 from offcut.pipeline.nesting.engine.kernels.neighbours import SETS_BEFORE_SHEETS
 from offcut.pipeline.nesting.engine.kernels.records import Board, Records, Tables, Tracker
+from offcut.pipeline.nesting.engine.kernels.sampling import GOOD_PLACES, SAMPLES, VACATED
 from offcut.pipeline.nesting.engine.kernels.separation import separate
 from offcut.pipeline.nesting.engine.shapes.catalogue import Catalogue, SlicedForms, Stock
 
@@ -21,6 +22,8 @@ MOST_SEPARATED = 2500
 """Pieces on a board that is separated, since every pair of them has a weight."""
 _OVERLAPS_PER_PIECE = 16
 _SPANS_PER_SLOT = 64
+_SLOTS_PER_PAIR = 32
+"""For each ordered pair of figures. A sparse hash table spares the processor wrong guesses."""
 _FIXED_CHARGE = 0.015
 """As a share of a typical part's size."""
 
@@ -143,6 +146,8 @@ class Workspace:
             weights=np.zeros((0, 0)),
             walls=np.zeros(MOST_WALLS, records.WALL),
             samples=np.zeros(SAMPLES, records.SAMPLE),
+            good_places=_no_samples(len(self.catalogue.kinds), GOOD_PLACES),
+            vacated=_no_samples(VACATED),
             usual_losses=np.zeros(len(self.catalogue.kinds)),
         )
         self._tracker = Tracker(
@@ -155,7 +160,7 @@ class Workspace:
     def _empty_tables(self, sliced: SlicedForms, cache_bytes: int) -> Tables:
         rows = 2 * int(sliced.forms["bands"].max()) + 2
         spans = max(cache_bytes // records.SPAN.itemsize, 4 * rows * (records.MOST_SPANS + 1))
-        slots = min(spans // _SPANS_PER_SLOT, 8 * len(self.catalogue.figures) ** 2)
+        slots = min(spans // _SPANS_PER_SLOT, _SLOTS_PER_PAIR * len(self.catalogue.figures) ** 2)
         self._cache["bands_per_mm"] = 1 / sliced.band_height
         self._cache["tolerance"] = self.catalogue.tolerance
         return Tables(
@@ -169,3 +174,9 @@ class Workspace:
             draft=np.zeros((records.MOST_SPANS, rows), records.SPAN),
             draft_counts=np.zeros(rows, np.int32),
         )
+
+
+def _no_samples(*shape: int) -> Records:
+    samples = np.zeros(shape, records.SAMPLE)
+    samples["form"], samples["loss"] = records.NO_FORM, np.inf
+    return samples

@@ -101,6 +101,8 @@ class Catalogue:
         self.largest_first: list[int] = np.argsort(-self.kinds["size"], kind="stable").tolist()
         self.stock = [self._add_plate(plate) for plate in plates]
         self.forms = self._forms()
+        self.half_turns = self._half_turns()
+        """For each form, the form after half a turn; or itself, where its part may not lie so."""
 
     def sliced(self, bands: float | None = None) -> SlicedForms:
         """The forms, in about `bands` across a typical part; by default, fewer where there are many."""
@@ -256,6 +258,11 @@ class Catalogue:
         forms["shape_penalty"] = np.repeat([figure.shape_penalty for figure in self.figures], 4)
         self._link_turns(forms)
         return forms
+
+    def _half_turns(self) -> Integers:
+        forms = np.arange(len(self.forms))
+        allowed = np.isin(forms ^ 2, [form for each in self._forms_at.values() for form in each.values()])
+        return np.where(allowed, forms ^ 2, forms)
 
     def _link_turns(self, forms: Records) -> None:
         for link in ("next_coarse", "previous_coarse", "next_fine", "previous_fine"):

@@ -22,6 +22,7 @@ _STEP = 0.01
 """How far a part may slide along each axis in one round, as a share of a typical part's size."""
 _MOST_ROUNDS = 12
 _PARALLEL = 1e-9
+_SAME_CORNER, _SAME_RING = 1e-8, 1e-6
 _DRIFT = 1e-3
 """All parts are drawn gently to the left, which opens gaps for the next round."""
 
@@ -60,9 +61,7 @@ class _Compactor:
     def __init__(self, catalogue: Catalogue, stock: Stock) -> None:
         self.catalogue, self.stock = catalogue, stock
         self.step = _STEP * catalogue.size
-        self.contacts = cache(
-            lambda fixed, moving: _contacts(catalogue.edges(fixed), catalogue.edges(moving))
-        )
+        self.contacts = cache(lambda fixed, moving: _contacts(self._edges(fixed), self._edges(moving)))
 
     def slide(self, pieces: Records) -> Records:
         limits = self._limits(np.concatenate([pieces, self.stock.obstacles], dtype=PIECE))
@@ -71,6 +70,12 @@ class _Compactor:
         slid["x"] += shifts[:, 0]
         slid["y"] += shifts[:, 1]
         return slid
+
+    def _edges(self, form: int) -> Edges:
+        """Without those between two copies of a corner, whose chance direction would hide the corner."""
+        edges = self.catalogue.edges(form)
+        kept: Edges = edges[np.abs(edges[:, 1] - edges[:, 0]) > _SAME_CORNER]
+        return kept
 
     def _limits(self, pieces: Records) -> _Limits:
         forms, places = self.catalogue.forms[pieces["form"]], pieces["x"] + 1j * pieces["y"]
@@ -163,6 +168,6 @@ def _contacts(fixed: Edges, moving: Edges) -> _Contacts:
 
 def _previous_edges(edges: Edges) -> Integers:
     previous = np.arange(len(edges)) - 1
-    ring_starts = np.flatnonzero((edges[:, 0] != edges[previous, 1]) | (previous < 0))
+    ring_starts = np.flatnonzero((np.abs(edges[:, 0] - edges[previous, 1]) > _SAME_RING) | (previous < 0))
     previous[ring_starts] = np.append(ring_starts[1:], len(edges)) - 1
     return previous

@@ -9,7 +9,7 @@ from offcut.pipeline.nesting.engine.shapes.catalogue import Stock
 from offcut.pipeline.nesting.engine.strips.compaction import MOST_COMPACTED, compact
 from offcut.pipeline.nesting.engine.strips.shrinking import Shrink
 
-_EXPLORING_SHARE = 0.8
+_EXPLORING_SHARE = 0.9
 _COMPACTING_SHARE, _MOST_COMPACTING_SECONDS = 0.08, 0.5
 
 

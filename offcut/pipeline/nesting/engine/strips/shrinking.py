@@ -10,14 +10,15 @@ import numpy as np
 
 from offcut.pipeline.nesting.engine.kernels.records import COARSE_TURNS, FINE_TURNS, NO_TURNS, Records
 from offcut.pipeline.nesting.engine.moves.perturbation import swap_large
+from offcut.pipeline.nesting.engine.moves.sections import move_section
 from offcut.pipeline.nesting.engine.search.workers import Scored, Worker
 from offcut.pipeline.nesting.engine.search.workspace import Effort
 from offcut.pipeline.nesting.engine.shapes.catalogue import Catalogue, Stock
 
 # Steps are shares of the length.
-_FIRST_STEP, _LEAST_STEP = 0.02, 0.003
+_FIRST_STEP, _LEAST_STEP = 0.02, 0.004
 _FIRST_TINY_STEP, _LAST_TINY_STEP = 0.0006, 0.00002
-_PATIENCE = 320
+_PATIENCE = 500
 _COMPRESSING = Effort(patience=50, turns=FINE_TURNS)
 _FEW_KINDS, _TURNING_FROM = 30, 0.75
 """Turns need new tables, so more kinds turn only from this share of the exploring, or at the least step."""
@@ -25,6 +26,8 @@ _SLANTING = 0.25
 """The share of tries on a stuck layout that sample slanted orientations."""
 _USUAL_PIECES, _CROWDING = 40, 0.7
 """Overlap spreads slowly through a crowd, so large steps shrink with the number of pieces, to this power."""
+_SECTIONS = 0.45
+"""The share of perturbations that move a section. The others swap two parts."""
 _MOST_STUCK = 30
 _RANK_SPREAD = 0.15
 """Stuck layouts are taken up again by rank, from a half-normal distribution this wide."""
@@ -51,7 +54,7 @@ class Shrink:
             length = self._shorter(known, step * crowding, bound)
             if stuck:
                 rank = min(int(abs(random.normal(0, _RANK_SPREAD)) * len(stuck)), len(stuck) - 1)
-                pieces = swap_large(self.catalogue, stuck[rank][1], random)
+                pieces = self._perturbed(stuck[rank][1], length, random)
             else:
                 pieces = self._pushed_in(known, length, random)
             turning = turning or step <= _LEAST_STEP or worker.progress >= _TURNING_FROM
@@ -79,6 +82,18 @@ class Shrink:
         worker.workspace.load(self.stock, pieces, self.stock[-1].room.left + length)
         if (yield from worker.separate(effort)):
             worker.best = self.measure(worker.workspace.separated()[0])
+
+    def _perturbed(self, pieces: Records, length: float, random: np.random.Generator) -> Records:
+        if random.random() < _SECTIONS:
+            sheet = random.choice(pieces["sheet"])
+            room, on_sheet = self.stock[sheet].room, pieces["sheet"] == sheet
+            if sheet == len(self.stock) - 1:
+                room = room._replace(right=room.left + length)
+            if (moved := move_section(self.catalogue, room, pieces[on_sheet], random)) is not None:
+                pieces = pieces.copy()
+                pieces[on_sheet] = moved
+                return pieces
+        return swap_large(self.catalogue, pieces, random)
 
     def _lower_bound(self, pieces: Records) -> float:
         catalogue, room = self.catalogue, self.stock[-1].room
