@@ -2,6 +2,8 @@
 
 import argparse
 import csv
+import json
+from pathlib import Path
 from statistics import mean
 
 from benchmarks.nest_runs import checked_nest
@@ -42,6 +44,13 @@ def records():
         return {row["instance"]: float(row["best_known"]) for row in csv.DictReader(stream)}
 
 
+def keep_records(name, runs, best_known):
+    """A search against the clock cannot be repeated, so a plan that beats the record is saved."""
+    for seed, run in enumerate(runs):
+        if round(density([run]), 2) > best_known:
+            Path(f"record-{name}-{seed}.json").write_text(json.dumps(run.plan))
+
+
 def fixed_angles(options):
     best_known = records()
     print_header("instance", "offcut", "sparrow", "best known", "longest search, s")
@@ -53,6 +62,7 @@ def fixed_angles(options):
             (seconds, float(best.split()[0]) - best_known[name]) for seconds, best in runs[0].history
         ]
         print_row(name, *rows[-1])
+        keep_records(name, runs, best_known[name])
     print_row("mean", *map(mean, zip(*rows, strict=True)))
     if options.plot:
         plot(histories, options.seconds, options.plot)

@@ -134,6 +134,18 @@ def test_compaction_closes_every_gap_in_a_row():
     ).max() == pytest.approx(300)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("twin", [2e-15, 2e-15j, -1e-13 + 1e-13j, 1e-11 - 2e-11j])
+def test_compaction_sees_a_corner_that_is_drawn_twice(twin):
+    tip = 10 + 5j
+    arrow = Part("arrow", Shape(Contour.through([-90 - 45j, tip, tip + twin, -90 + 55j])), 2, rotations=(0,))
+    workspace = workspace_for([arrow], size=(400, 100))
+    catalogue = workspace.catalogue
+    row = new_pieces([0, 0], [0, 0], [100 / 3 + 50j, 102 + 100 / 3 + 50j])
+    closer = compact(catalogue, catalogue.stock[0], row, lambda: True)
+    assert catalogue.right_ends(closer).max() == pytest.approx(200)
+
+
 def test_separation_admits_defeat():
     workspace = workspace_for([rectangle(60, 60, 2)], size=(100, 100))
     workspace.load(workspace.catalogue.stock, new_pieces([0, 0], [0, 0], [50 + 50j] * 2))

@@ -57,7 +57,8 @@ def _add_wall(
 def loss_at(board: Board, tables: Tables, number: int, place: Place, limit: float, noting: bool) -> float:
     """The weighted overlap of a piece at `place`, counted only until past `limit`.
 
-    With `noting`, the sides that it runs into become walls.
+    With `noting`, the sides that it runs into become walls, and each overlap bears the fixed charge.
+    A raw sample is spared that, since it would punish the snug places, which touch many pieces.
     """
     form_number, sheet, x, y = place
     state, cache, form = board.state[0], tables.cache[0], tables.forms[np.uint64(form_number)]
@@ -79,8 +80,9 @@ def loss_at(board: Board, tables: Tables, number: int, place: Place, limit: floa
             if depth > 0:
                 weight = max(board.weights[np.uint64(number), np.uint64(index)], state.base_weight)
                 weight *= tables.forms[np.uint64(other.form)].shape_penalty
-                loss += weight * (depth + state.fixed_charge)
+                loss += weight * depth
                 if noting:
+                    loss += weight * state.fixed_charge
                     _add_wall(board, index, normal_x, normal_y, normal_x * x + normal_y * y + gap, weight)
                 if loss > limit:
                     return float(loss)

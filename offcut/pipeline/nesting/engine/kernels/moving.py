@@ -5,7 +5,14 @@ import math
 from offcut.pipeline.nesting.engine.kernels.descent import descend
 from offcut.pipeline.nesting.engine.kernels.neighbours import relocate
 from offcut.pipeline.nesting.engine.kernels.random_numbers import uniform
-from offcut.pipeline.nesting.engine.kernels.records import FINE_TURNS, NO_FORM, NO_TURNS, Board, Record, Tables
+from offcut.pipeline.nesting.engine.kernels.records import (
+    FINE_TURNS,
+    NO_FORM,
+    NO_TURNS,
+    Board,
+    Record,
+    Tables,
+)
 from offcut.pipeline.nesting.engine.kernels.sampling import (
     OWN,
     RECALLED,

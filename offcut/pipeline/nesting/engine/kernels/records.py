@@ -51,7 +51,7 @@ FORM = _record(
     *_BOX,
     # The box of the part itself, not grown, which must lie within the sheet's margins.
     *[(f"true_{side}", number) for side, number in _BOX],
-    ("shape_penalty", "f8"),  # the root of its convex hull's area, 1 for a typical part
+    ("shape_penalty", "f8"),  # grows with its convex hull's area, and is about 1 for a typical part
     ("bands", "i8"),
     ("first_chain", "i8"),
     ("last_chain", "i8"),

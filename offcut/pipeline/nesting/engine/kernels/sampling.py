@@ -16,8 +16,8 @@ OWN, RECALLED, FIRST_DRAWN = range(3)
 TURNED = FIRST_DRAWN + 2
 SAMPLES = TURNED + 1
 """The board's samples: the piece's own place, a good one of its kind, the best new ones, and a trial turn."""
-GOOD_PLACES, VACATED = 14, 3
-_FAR_DRAWS, _NEAR_DRAWS, _VACATED_DRAWS = 14, 6, 2 * VACATED
+GOOD_PLACES, VACATED = 16, 3
+_FAR_DRAWS, _NEAR_DRAWS, _VACATED_DRAWS = 10, 4, 2 * VACATED
 _NEAR = 0.6
 """In sizes of the part, as are the next two."""
 _SAME_PLACE = 0.1
@@ -45,7 +45,9 @@ def place_of(sample: Record) -> Place:
 @inlined
 def _is_near(first: Record, second: Record, kind: Record) -> bool:
     distance = abs(first.x - second.x) + abs(first.y - second.y)
-    return bool((distance < _SAME_PLACE * kind.size) & (first.form == second.form) & (first.sheet == second.sheet))
+    return bool(
+        (distance < _SAME_PLACE * kind.size) & (first.form == second.form) & (first.sheet == second.sheet)
+    )
 
 
 @subroutine
@@ -95,7 +97,10 @@ def draw(board: Board, tables: Tables, number: int) -> None:
     state, piece = board.state[0], board.pieces[number]
     kind = board.kinds[piece.kind]
     for position in range(FIRST_DRAWN, TURNED):
-        board.samples[position].loss, board.samples[position].form = _CUTOFF * board.samples[OWN].loss, NO_FORM
+        board.samples[position].loss, board.samples[position].form = (
+            _CUTOFF * board.samples[OWN].loss,
+            NO_FORM,
+        )
     worst = board.samples[FIRST_DRAWN]
     orientations = kind.orientations if state.slants else kind.square_orientations
     for count in range(_VACATED_DRAWS + _NEAR_DRAWS + _FAR_DRAWS):
@@ -110,7 +115,10 @@ def draw(board: Board, tables: Tables, number: int) -> None:
         else:
             sheet, spread = below(state, state.sheets), _BEYOND_MARGINS * kind.size
             left, right, bottom, top = room(board, tables.forms[form], sheet)
-            x, y = between(state, left - spread, right + spread), between(state, bottom - spread, top + spread)
+            x, y = (
+                between(state, left - spread, right + spread),
+                between(state, bottom - spread, top + spread),
+            )
         limits = room(board, tables.forms[form], sheet)
         if not fits(limits, tables.cache[0].tolerance):
             continue

@@ -42,7 +42,10 @@ def move_section(catalogue: Catalogue, room: Box, pieces: Records, random: Gener
     start, end, inside = starts[chosen], ends[chosen], members[chosen]
 
     pieces, turned = pieces.copy(), catalogue.half_turns[pieces["form"][inside]]
-    if random.random() < _ROLLING or areas[inside] @ (turned == pieces["form"][inside]) > areas[inside].sum() / 2:
+    if (
+        random.random() < _ROLLING
+        or areas[inside] @ (turned == pieces["form"][inside]) > areas[inside].sum() / 2
+    ):
         axis = int(random.random() * (end - start).sum() > (end - start)[0])
         seam = _seam(start[axis], end[axis], lows[inside, axis], highs[inside, axis], areas[inside], random)
         places[inside, axis] += np.where(middles[inside, axis] < seam, end[axis], start[axis]) - seam

@@ -36,6 +36,7 @@ _MOST_BANDS = 4096
 _FREE_FIGURES = 1500
 """Free rotation and fine steps take the finest angles that keep all parts' figures below this number."""
 _STEPS_PER_QUARTER = (60, 36, 24, 12, 6, 3)
+_PENALTY_POWER = 0.4
 _SMALL_TURN = 15.0
 
 
@@ -178,7 +179,7 @@ class Catalogue:
         """Its square orientations, and its slanted ones."""
         centre = complex(*polygon.centroid.coords[0])
         edges, hull = edges_of(polygon) - centre, hull_of(part.shape.outline) - centre
-        upright = Figure(edges, hull, polygon.convex_hull.area**0.5 / self.size, centre)
+        upright = Figure(edges, hull, (polygon.convex_hull.area / self.size**2) ** _PENALTY_POWER, centre)
         mirrored = upright._replace(
             edges=-edges.conj()[::-1, ::-1], hull=-hull.conj(), centre=-centre.conjugate(), mirror=True
         )
