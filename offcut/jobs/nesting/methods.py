@@ -1,5 +1,6 @@
 """Running the chosen nesting method on each group of parts, within one budget."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,7 +20,9 @@ from offcut.pipeline.nesting.pins import Pins
 from offcut.pipeline.nesting.stages import Stage
 
 _MOST_FOR_READING = 0.25
-"""Of the time. Up to this share, reading the job counts against it."""
+"""Of the time. Up to this share, reading the job and loading the kernels count against it."""
+_MOST_LOADING_SECONDS = 1.5
+"""The rest of a longer wait is compilation, which happens once and does not count."""
 
 
 class _Proof(NamedTuple):
@@ -49,10 +52,12 @@ class Solver:
         self._solved: tuple[Layout, ...] = ()
         self._proofs: list[_Proof] = []
         self._effort_in_all = self._effort_left = sum(map(self.effort, groups))
+        began = time.monotonic()
         self._prepare()
+        loading_seconds = min(time.monotonic() - began, _MOST_LOADING_SECONDS)
         budget = settings.budget()
         if budget.seconds:
-            spent = min(reading_seconds, _MOST_FOR_READING * budget.seconds)
+            spent = min(reading_seconds + loading_seconds, _MOST_FOR_READING * budget.seconds)
             budget = replace(budget, seconds=budget.seconds - spent)
         self._meter = Meter(budget, monitor)
 

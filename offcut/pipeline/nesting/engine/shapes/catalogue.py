@@ -194,8 +194,10 @@ class Catalogue:
             sampled += [forms[angle] for angle in angles.sampled]
             if len(forms) * _SMALL_TURN >= 360:
                 self._turns.append((forms, angles.coarse))
-        square = self._distinct(square)
-        return square, self._distinct(square + sampled)[len(square) :]
+        distinct = self._distinct(list(dict.fromkeys(square + sampled)))
+        return [form for form in distinct if form in square], [
+            form for form in distinct if form not in square
+        ]
 
     def _add_angles(self, upright: Figure, angles: Sequence[float]) -> dict[float, int]:
         figures: dict[float, int] = {}

@@ -1,6 +1,6 @@
-"""Getting more value onto one sheet: by exchanges, and by ruin and recreate."""
+"""Getting more value onto one sheet: by exchanges, by retrying the near misses, and by ruin and recreate."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import chain, repeat
 
@@ -11,6 +11,7 @@ from offcut.pipeline.nesting.engine.kernels.records import Records
 from offcut.pipeline.nesting.engine.moves.exchange import exchange
 from offcut.pipeline.nesting.engine.moves.perturbation import remove_few
 from offcut.pipeline.nesting.engine.moves.ruin_and_recreate import ruin_and_recreate
+from offcut.pipeline.nesting.engine.moves.stuck import StuckLayouts
 from offcut.pipeline.nesting.engine.search.workers import Scored, Worker
 from offcut.pipeline.nesting.engine.search.workspace import Effort
 from offcut.pipeline.nesting.engine.shapes.catalogue import Catalogue, Stock
@@ -29,6 +30,8 @@ _FULLNESS, _RECREATING_SHARE = (0.86, 0.97), (0.03, 0.85)
 """Of the work. The fuller a sheet gets, the better its parts tile, and the more recreating pays."""
 _TEMPERATURE = 0.01
 """A recreated layout may be worse by about this share of one part's value."""
+_RETRYING_SHARE, _RETRYING_PATIENCE = 0.5, 200
+"""Of the work since the last gain, once the hasty start is over: for exchanges that nearly fitted."""
 _RANK_FACTOR = 1e3
 
 
@@ -72,9 +75,12 @@ class Fill:
         starts = chain(_STARTS, repeat(_STARTS[-1]))
         patience, most_failures = next(starts)
         began, recreating = workspace.work, 0
+        stuck, gained_at, retrying = StuckLayouts(catalogue, random), began, 0
         while self._can_improve(worker.best, supply):
             if worker.best is not known:
                 known, current, failures = worker.best, worker.best, 0
+                stuck.clear()
+                gained_at, retrying = workspace.work, 0
             if failures > most_failures:
                 patience, most_failures = next(starts)
                 start = current if random.random() < _RESTART_FROM_CURRENT else known
@@ -85,6 +91,10 @@ class Fill:
                 current = recreated if self._is_acceptable(recreated, current, random) else current
                 recreating += workspace.work - before + 1
                 yield from worker.charge()
+            elif stuck and retrying < _RETRYING_SHARE * (workspace.work - gained_at):
+                before = workspace.work
+                current = (yield from self._retry(worker, stuck)) or current
+                retrying += workspace.work - before + 1
             elif (pieces := exchange(catalogue, stock, current.pieces, supply, values, step, random)) is None:
                 failures += 1
                 yield from worker.charge()
@@ -96,7 +106,16 @@ class Fill:
                 else:
                     failures += 1
                     step = max(step * _STEP_DECAY, _LEAST_STEP)
+                    if patience > _STARTS[0][0] and self.measure(pieces).score < known.score:
+                        stuck.add(*workspace.separated())
             worker.best = min(worker.best, current, key=lambda filled: filled.score)
+
+    def _retry(self, worker: Worker, stuck: StuckLayouts) -> Generator[None, None, Scored | None]:
+        worker.workspace.load([self.stock], stuck.perturbed([self.stock.room]))
+        if (yield from worker.separate(Effort(_RETRYING_PATIENCE))):
+            return self.measure(worker.workspace.separated()[0])
+        stuck.add(*worker.workspace.separated())
+        return None
 
     def _can_improve(self, filled: Scored, supply: Integers) -> bool:
         counts, areas = self.catalogue.counts(filled.pieces), self.catalogue.areas

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from offcut.model.geometry import Box
 from offcut.pipeline.nesting.engine.kernels.records import COARSE_TURNS, FINE_TURNS, NO_TURNS, Records
-from offcut.pipeline.nesting.engine.moves.perturbation import swap_large
-from offcut.pipeline.nesting.engine.moves.sections import move_section
+from offcut.pipeline.nesting.engine.moves.stuck import StuckLayouts
 from offcut.pipeline.nesting.engine.search.workers import Scored, Worker
 from offcut.pipeline.nesting.engine.search.workspace import Effort
 from offcut.pipeline.nesting.engine.shapes.catalogue import Catalogue, Stock
@@ -26,11 +26,6 @@ _SLANTING = 0.25
 """The share of tries on a stuck layout that sample slanted orientations."""
 _USUAL_PIECES, _CROWDING = 40, 0.7
 """Overlap spreads slowly through a crowd, so large steps shrink with the number of pieces, to this power."""
-_SECTIONS = 0.45
-"""The share of perturbations that move a section. The others swap two parts."""
-_MOST_STUCK = 30
-_RANK_SPREAD = 0.15
-"""Stuck layouts are taken up again by rank, from a half-normal distribution this wide."""
 
 
 @dataclass
@@ -48,26 +43,21 @@ class Shrink:
         """Take large steps, halving them on failure. At the least step, perturb what got stuck."""
         random, bound = worker.workspace.random, self._lower_bound(worker.best.pieces)
         step, crowding = _FIRST_STEP, min(2.0, (_USUAL_PIECES / len(worker.best.pieces)) ** _CROWDING)
-        stuck: list[tuple[float, Records]] = []
+        stuck = StuckLayouts(self.catalogue, random)
         turning = len(self.catalogue.parts) <= _FEW_KINDS
         while self._can_improve(known := worker.best, bound):
             length = self._shorter(known, step * crowding, bound)
-            if stuck:
-                rank = min(int(abs(random.normal(0, _RANK_SPREAD)) * len(stuck)), len(stuck) - 1)
-                pieces = self._perturbed(stuck[rank][1], length, random)
-            else:
-                pieces = self._pushed_in(known, length, random)
+            pieces = stuck.perturbed(self._rooms(length)) if stuck else self._pushed_in(known, length, random)
             turning = turning or step <= _LEAST_STEP or worker.progress >= _TURNING_FROM
             slants = bool(stuck) and self.catalogue.can_slant and random.random() < _SLANTING
             effort = Effort(_PATIENCE, COARSE_TURNS if turning else NO_TURNS, slants)
             yield from self._attempt(worker, pieces, length, effort)
             if worker.best is not known:
-                stuck = []
+                stuck.clear()
             elif step > _LEAST_STEP:
                 step = max(step / 2, _LEAST_STEP)
             else:
-                pieces, loss = worker.workspace.separated()
-                stuck = sorted([*stuck, (loss, pieces)], key=lambda entry: entry[0])[:_MOST_STUCK]
+                stuck.add(*worker.workspace.separated())
 
     def compress(self, worker: Worker) -> Iterator[None]:
         """Take ever smaller steps from the best layout."""
@@ -83,17 +73,9 @@ class Shrink:
         if (yield from worker.separate(effort)):
             worker.best = self.measure(worker.workspace.separated()[0])
 
-    def _perturbed(self, pieces: Records, length: float, random: np.random.Generator) -> Records:
-        if random.random() < _SECTIONS:
-            sheet = random.choice(pieces["sheet"])
-            room, on_sheet = self.stock[sheet].room, pieces["sheet"] == sheet
-            if sheet == len(self.stock) - 1:
-                room = room._replace(right=room.left + length)
-            if (moved := move_section(self.catalogue, room, pieces[on_sheet], random)) is not None:
-                pieces = pieces.copy()
-                pieces[on_sheet] = moved
-                return pieces
-        return swap_large(self.catalogue, pieces, random)
+    def _rooms(self, length: float) -> list[Box]:
+        *whole, last = (each.room for each in self.stock)
+        return [*whole, last._replace(right=last.left + length)]
 
     def _lower_bound(self, pieces: Records) -> float:
         catalogue, room = self.catalogue, self.stock[-1].room
