@@ -30,8 +30,10 @@ _FULLNESS, _RECREATING_SHARE = (0.86, 0.97), (0.03, 0.85)
 """Of the work. The fuller a sheet gets, the better its parts tile, and the more recreating pays."""
 _TEMPERATURE = 0.01
 """A recreated layout may be worse by about this share of one part's value."""
-_RETRYING_SHARE, _RETRYING_PATIENCE = 0.5, 200
+_RETRYING_SHARE, _RETRYING_PATIENCE = 0.5, 120
 """Of the work since the last gain, once the hasty start is over: for exchanges that nearly fitted."""
+_FORGETTING = 0.3
+"""The chance that a new start drops them, lest one choice of parts that can never fit take all retries."""
 _RANK_FACTOR = 1e3
 
 
@@ -83,6 +85,8 @@ class Fill:
                 gained_at, retrying = workspace.work, 0
             if failures > most_failures:
                 patience, most_failures = next(starts)
+                if random.random() < _FORGETTING:
+                    stuck.clear()
                 start = current if random.random() < _RESTART_FROM_CURRENT else known
                 current, failures = self.measure(remove_few(start.pieces, random)), 0
             if recreating < self._recreating_share(known) * (workspace.work - began):
