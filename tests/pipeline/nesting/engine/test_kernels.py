@@ -146,6 +146,17 @@ def test_compaction_sees_a_corner_that_is_drawn_twice(twin):
     assert catalogue.right_ends(closer).max() == pytest.approx(200)
 
 
+def test_a_place_remembered_on_a_sheet_that_is_gone_is_not_taken():
+    workspace = workspace_for([rectangle(60, 60, 4)], size=(100, 100))
+    stock, heap = workspace.catalogue.stock, new_pieces([0] * 4, [0] * 4, [50 + 50j] * 4)
+    workspace.load(stock * 3, heap)
+    assert workspace.separate(Effort(patience=20), 10**9) == STUCK
+    assert set(workspace.separated()[0]["sheet"]) == {0, 1, 2}
+    workspace.load(stock, heap[:2])
+    assert workspace.separate(Effort(patience=20), 10**9) == STUCK
+    assert not workspace.separated()[0]["sheet"].any()
+
+
 def test_separation_admits_defeat():
     workspace = workspace_for([rectangle(60, 60, 2)], size=(100, 100))
     workspace.load(workspace.catalogue.stock, new_pieces([0, 0], [0, 0], [50 + 50j] * 2))

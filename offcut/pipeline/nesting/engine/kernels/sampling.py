@@ -38,23 +38,27 @@ def set_sample(sample: Record, place: Place, loss: float) -> None:
 
 @inlined
 def place_of(sample: Record) -> Place:
-    """Or of a piece."""
+    """A piece will do as well."""
     return sample.form, sample.sheet, sample.x, sample.y
+
+
+@inlined
+def _empty(board: Board, sample: Record) -> None:
+    sample.loss, sample.form = _CUTOFF * board.samples[OWN].loss, NO_FORM
 
 
 @inlined
 def _is_near(first: Record, second: Record, kind: Record) -> bool:
     distance = abs(first.x - second.x) + abs(first.y - second.y)
-    return bool(
-        (distance < _SAME_PLACE * kind.size) & (first.form == second.form) & (first.sheet == second.sheet)
-    )
+    alike = (first.form == second.form) & (first.sheet == second.sheet)
+    return bool(alike & (distance < _SAME_PLACE * kind.size))
 
 
 @subroutine
 def recall(board: Board, tables: Tables, number: int) -> None:
     """Rate the good places of the piece's kind anew, and make the best of them a sample."""
     state, piece, best = board.state[0], board.pieces[number], board.samples[RECALLED]
-    best.loss, best.form = _CUTOFF * board.samples[OWN].loss, NO_FORM
+    _empty(board, best)
     for position in range(GOOD_PLACES):
         known = board.good_places[piece.kind, position]
         if known.form == NO_FORM or known.sheet >= state.sheets:
@@ -97,10 +101,7 @@ def draw(board: Board, tables: Tables, number: int) -> None:
     state, piece = board.state[0], board.pieces[number]
     kind = board.kinds[piece.kind]
     for position in range(FIRST_DRAWN, TURNED):
-        board.samples[position].loss, board.samples[position].form = (
-            _CUTOFF * board.samples[OWN].loss,
-            NO_FORM,
-        )
+        _empty(board, board.samples[position])
     worst = board.samples[FIRST_DRAWN]
     orientations = kind.orientations if state.slants else kind.square_orientations
     for count in range(_VACATED_DRAWS + _NEAR_DRAWS + _FAR_DRAWS):
@@ -115,10 +116,8 @@ def draw(board: Board, tables: Tables, number: int) -> None:
         else:
             sheet, spread = below(state, state.sheets), _BEYOND_MARGINS * kind.size
             left, right, bottom, top = room(board, tables.forms[form], sheet)
-            x, y = (
-                between(state, left - spread, right + spread),
-                between(state, bottom - spread, top + spread),
-            )
+            x = between(state, left - spread, right + spread)
+            y = between(state, bottom - spread, top + spread)
         limits = room(board, tables.forms[form], sheet)
         if not fits(limits, tables.cache[0].tolerance):
             continue
